@@ -45,6 +45,9 @@ class Family:
         It is a user's, who is told when it returns a cut that is not violated.
     conditional
         It works from the incumbent, and so makes the bound of the root depend on that.
+    on_mean
+        Try it first on a running mean of the node's points. The LP meets a cut by moving to a point much like
+        the last, and a cut that the mean violates tends to cut off all of those.
     component
         The :class:`Separator` that states it, if a model does.
     """
@@ -58,6 +61,7 @@ class Family:
     custom: bool = False
     conditional: bool = False
     component: Separator | None = None
+    on_mean: bool = False
 
     @property
     def is_required(self) -> bool:

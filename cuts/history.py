@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Collection
 
+_USUAL_GAP = 0.05
+
 
 class History:
     """Values are minimised. ``goal()`` is the value at which the node is pruned.
@@ -26,6 +28,12 @@ class History:
         """The number of rounds since the schedule last skipped a family."""
         return len(self.values) - self._last_skip
 
+    @property
+    def is_gap_wide(self) -> bool:
+        return (
+            bool(self.values) and _USUAL_GAP * abs(self.values[-1]) < self.goal() - self.values[-1] < math.inf
+        )
+
     def note_skipped(self, families: Collection[str]) -> None:
         """The current round has ended without asking these."""
         if families:
@@ -41,5 +49,5 @@ class History:
             return False
         before = self.values[since]
         # Without an incumbent, a gap of a few per cent stands in for the true one.
-        way = min(self.goal() - before, 0.05 * abs(before) + 1e-9)
+        way = min(self.goal() - before, _USUAL_GAP * abs(before) + 1e-9)
         return self.values[-1] - before > share * way

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
@@ -71,6 +71,10 @@ class ModelPoint:
         if not variable.fixed:
             raise ValueError(foreign(variable))
         return float(variable.value)
+
+    def _blended(self, earlier: Self, share: float) -> Self:
+        """A mean of the two, in which the earlier has this share. Only points of routes are mixed."""
+        return self
 
     def _value_in(self, column: int) -> float:
         return float(self.values[column])

@@ -70,6 +70,9 @@ class Pool:
         if self.units is not None:
             total[: len(self.units)] *= self.units
 
+    def scales(self, numbers: Ints) -> Floats:
+        return self._scales[numbers]
+
     def recall(self, point: ModelPoint, margin: float) -> Ints:
         """The waiting cuts that the point violates by more than ``margin``."""
         if not len(self._waiting):

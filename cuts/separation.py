@@ -21,6 +21,9 @@ from opmodels.errors import OpmodelsWarning, SeparatorError
 _MOST_CUTS_A_CALL = 100_000
 _RECALL_MARGIN = 1e-3
 _MOST_STORED = 30_000
+# The share of the earlier points in the mean. Cuts of the mean count if the point violates them by this much,
+# and with this many the point itself is not separated.
+_EARLIER_SHARE, _LEAST_VIOLATION, _ENOUGH_CUTS = 0.6, 0.05, 5
 
 
 class Found:
@@ -65,6 +68,7 @@ class Separation:
         self._on_integers = [family for family in families if family.on_integer_points]
         self._lazy = [family for family in lazy_families if family not in self._on_integers]
         self.caught_by_lazy = 0
+        self._mean: ModelPoint | None = None
         self.asks_all = self.asks_none = False
         self.offer: Callable[[Any], bool] = lambda found: False
         self.users_cuts: set[int] = set()
@@ -77,6 +81,7 @@ class Separation:
     def begin(self, history: History) -> None:
         """Start the schedule anew, for a node."""
         self._schedule = type(self._schedule)(self.families, history)
+        self._mean = None
 
     def __call__(self, point: ModelPoint) -> Ints:
         if point.is_integer:
@@ -84,6 +89,8 @@ class Separation:
             self.caught_by_lazy += len(lazy) > 0 and not len(found)
             return np.union1d(found, lazy)
         found = self.pool.recall(point, _RECALL_MARGIN)
+        if any(family.on_mean for family in self.families):
+            self._mean = point if self._mean is None else point._blended(self._mean, _EARLIER_SHARE)
         skipped = {family.name for family in self.families}
         batches = [Batch(self.families)] if self.asks_all else self._schedule.batches()
         for batch in () if self.asks_none else batches:
@@ -108,8 +115,10 @@ class Separation:
             self._clock.check()
             started, counts = self._clock.elapsed, self._statistics[family.name]
             counts.calls += 1
-            with self._clock.preempting() if family.custom else nullcontext():
-                cuts = self._call(family, point)
+            cuts = self._from_mean(family, point)
+            if len(cuts) < _ENOUGH_CUTS:
+                with self._clock.preempting() if family.custom else nullcontext():
+                    cuts += self._call(family, point)
             if cuts:
                 numbers = self.pool.register(cuts)
                 violations = self.pool.violations(numbers, point)
@@ -126,6 +135,14 @@ class Separation:
         if len(self.pool.store.cuts) > _MOST_STORED + len(self.users_cuts) + len(self.pool.active):
             kept = np.array(list(self.users_cuts), dtype=np.int64)
             self.users_cuts = set(self.pool.forget_unused(kept).tolist())
+
+    def _from_mean(self, family: Family, point: ModelPoint) -> list[BaseCut]:
+        if not family.on_mean or point.is_integer or self._mean is None or self._mean is point:
+            return []
+        if not (cuts := self._call(family, self._mean)):
+            return []
+        numbers = self.pool.register(cuts)
+        return self.pool.cuts(numbers[self.pool.violations(numbers, point) > _LEAST_VIOLATION])
 
     def _call(self, family: Family, point: ModelPoint) -> list[BaseCut]:
         cuts: list[BaseCut] = []

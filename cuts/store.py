@@ -83,10 +83,16 @@ class RowStore:
 
     def _gather(self, numbers: Ints) -> tuple[Rows, Ints]:
         """The rows, and for each entry the place of its cut among them."""
-        lengths = self._first[numbers + 1] - self._first[numbers]
-        first, cut_of = np.append(0, np.cumsum(lengths)), np.repeat(np.arange(len(numbers)), lengths)
-        entries = np.arange(first[-1]) + (self._first[numbers] - first[:-1])[cut_of]
+        entries, cut_of = spread(self._first, numbers)
+        first = cut_of.searchsorted(np.arange(len(numbers) + 1))
         return Rows(first, self._columns[entries], self._weights[entries], self._rhs[numbers]), cut_of
+
+
+def spread(first: Ints, numbers: Ints) -> tuple[Ints, Ints]:
+    """The ranges ``first[k]:first[k + 1]`` for k in ``numbers``, joined, and which k each entry has."""
+    lengths = first[numbers + 1] - first[numbers]
+    owner = np.repeat(np.arange(len(numbers)), lengths)
+    return np.arange(len(owner)) + (first[numbers] - np.cumsum(lengths) + lengths)[owner], owner
 
 
 def put(array: NDArray[Any], start: int, values: Sequence[float] | NDArray[Any]) -> NDArray[Any]:

@@ -18,12 +18,17 @@ class Tailing:
 
 @dataclass(frozen=True)
 class ShareOfGap(Tailing):
-    """The rounds have closed no more than this share of the gap."""
+    """The rounds have closed no more than this share of the gap.
+
+    While the gap is wide, it looks back over ``patience`` times as many. The bound then often stands still
+    for a while, as when subtours leave the budget unspent, and branching on such a point gains nothing.
+    """
 
     share: float = 0.0
+    patience: int = 1
 
     def has_stalled(self, history: History) -> bool:
-        since = len(history.values) - 1 - self.rounds
+        since = len(history.values) - 1 - self.rounds * (self.patience if history.is_gap_wide else 1)
         return since >= 0 and not history.has_closed(self.share, since)
 
 
@@ -59,7 +64,7 @@ class TailingRules(NamedTuple):
 
 
 TAILINGS = {
-    "gap": TailingRules(ShareOfGap(6, 0.03), ShareOfGap(2, 0.1), Tailing()),
+    "gap": TailingRules(ShareOfGap(6, 0.03, patience=4), ShareOfGap(2, 0.1), Tailing()),
     "absolute": TailingRules(*[LeastGain(10, 0.001)] * 3),
     "pass": TailingRules(*[ShareOfGapInPass(1, 0.01)] * 3),
     "none": TailingRules(*[Tailing()] * 3),

@@ -95,7 +95,8 @@ def check_size(formulation: Formulation, network: Network, in_full: bool) -> Non
 
 def build_stock(network: Network, formulation: Formulation, pairs: Bools | None = None) -> Model:
     """The model on all edges, or on those marked in ``pairs``."""
-    check_size(formulation, network, in_full=pairs is None)
+    if pairs is None or not formulation.priceable:
+        check_size(formulation, network, in_full=pairs is None)
     with PauseGC():
         model = formulation.build(Graph(network, formulation.directed, pairs))
     model._origin = Origin(

@@ -14,6 +14,7 @@ Connected components settle an integer point. At any other point the separation 
 """
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -26,6 +27,8 @@ from opmodels.cuts.routes.cut import Cut, Kind, Term
 from opmodels.cuts.routes.point import Point
 from opmodels.cuts.routes.support import MIN_VIOLATION, Support
 
+_sides: WeakKeyDictionary[Support, Bools] = WeakKeyDictionary()
+
 
 def separate(point: Point) -> list[Cut]:
     if point.is_integer:
@@ -33,7 +36,7 @@ def separate(point: Point) -> list[Cut]:
     if not point.network.has_depot:
         return _separate_without_depot(point)
     support = point.support
-    return [_depot_gsec(support, side) for side in sides_cut_off_from_start(support)]
+    return [_depot_gsec(support, side) for side in padded_sides(support)]
 
 
 def separate_components(point: Point) -> list[Cut]:
@@ -53,10 +56,19 @@ def components(support: Support) -> list[Bools]:
 
 def sides_cut_off_from_start(support: Support) -> Bools:
     """One row for each set S found with x(δ(S)) < 2 max y(S) that does not hold the start."""
-    visited = support.y.nonzero()[0]
-    return short_cuts(
-        support, np.array([support.network.start]), node_targets(visited, 2 * support.y[visited])
-    ).sides
+    if support not in _sides:
+        start, visited = np.array([support.network.start]), support.y.nonzero()[0]
+        _sides[support] = short_cuts(support, start, node_targets(visited, 2 * support.y[visited])).sides
+    return _sides[support]
+
+
+def padded_sides(support: Support) -> Bools:
+    """The same, with each unvisited node on the side of the nearest visited one.
+
+    Otherwise the next point would meet the cut by a short detour to such a node.
+    """
+    sides = sides_cut_off_from_start(support)
+    return sides[:, support.nearest_visited] if len(sides) else sides
 
 
 def build_gsec(point: Point, nodes: Ints) -> Cut | None:
@@ -76,7 +88,9 @@ def build_gsec(point: Point, nodes: Ints) -> Cut | None:
 
 def _depot_gsec(support: Support, side: Bools) -> Cut:
     nodes = side.nonzero()[0]
-    most_visited = support.y[nodes].argmax()
+    # Of nodes that are visited alike, the LP is least willing to give up the one with the largest prize.
+    is_most_visited = support.y[nodes] > support.y[nodes].max() - MIN_VIOLATION / 100
+    most_visited = np.where(is_most_visited, support.network.most_prize[nodes], -np.inf).argmax()
     return support.cut(
         [Term(-1.0, Kind.CROSSING, nodes), Term(2.0, Kind.NODES, nodes[most_visited, None])], 0.0
     )

@@ -24,6 +24,7 @@ from opmodels.cuts.families import (
     implied_conflict,
     logical,
     mandatory_set,
+    mean_gsec,
     path,
     prize_connectivity,
     random_path,
@@ -31,6 +32,7 @@ from opmodels.cuts.families import (
     set_connectivity,
     two_matching,
     vertex_cover,
+    zero_half,
 )
 from opmodels.cuts.family import Family
 
@@ -42,6 +44,7 @@ FAMILIES: dict[str, Family] = {
         gsec.COMPONENTS,
         gsec.GSEC,
         cut_set.CUT_SET,
+        mean_gsec.MEAN_GSEC,
         gsec_exact.HONG,
         gsec_exact.DYNAMIC_HONG,
         gsec_exact.DHI,
@@ -66,6 +69,7 @@ FAMILIES: dict[str, Family] = {
         two_matching.TWO_MATCHING,
         two_matching.THRESHOLD_MATCHING,
         comb.COMB,
+        zero_half.ZERO_HALF,
         clique.CLIQUE,
         implied_conflict.IMPLIED_CONFLICT,
         conflict_logical.CONFLICT_LOGICAL,

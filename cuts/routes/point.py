@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # NetworkX compares flows with ==, and returns a wrong side of a minimum cut after a rounding error.
 # Multiples of this add up without one.
 _CAPACITY_UNIT = 2.0**-40
+_FADED = 1e-3  # A mean of points forgets lesser values, so that its graph stays sparse.
 
 
 class _EdgeValues(dict[tuple[Label, Label], float]):
@@ -166,6 +167,20 @@ class Point(ModelPoint):
     def support(self) -> Support:
         """The point as a weighted, undirected graph of cycles, shared by the built-in separators."""
         return Support(self)
+
+    def _blended(self, earlier: Self, share: float) -> Self:
+        size = self.network.size
+        steps = np.append(self.tails * size + self.heads, earlier.tails * size + earlier.heads)
+        steps, step_of = np.unique(steps, return_inverse=True)
+        flows = np.zeros(len(steps))
+        np.add.at(flows, step_of, np.append((1 - share) * self.flows, share * earlier.flows))
+        visits = (1 - share) * self.visits + share * earlier.visits
+        visits[visits < _FADED] = 0.0
+        tails, heads = np.divmod(steps, size)
+        kept = (flows >= _FADED) & (visits[tails] > 0) & (visits[heads] > 0)
+        return replace(
+            self, tails=tails[kept], heads=heads[kept], flows=flows[kept], visits=visits, whole=False
+        )
 
     def value_of(self, kind: Kind, members: Ints) -> float:
         if kind == Kind.NODES:

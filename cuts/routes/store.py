@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from opmodels._kernel import kernel, subkernel
+from opmodels._kernel import frugal_kernel, subkernel
 from opmodels._types import Bools, Floats, Ints
 from opmodels.cuts.routes.cut import Cut, Kind
 from opmodels.cuts.routes.point import Point
 from opmodels.cuts.routes.support import adjacency
-from opmodels.cuts.store import Rows, put
+from opmodels.cuts.store import Rows, put, spread
 
 _INSIDE, _CROSSING, _LEAVING, _EDGES, _ARCS, _NODES, _COLUMNS = map(int, Kind)
 # The degree equations give a set term three equal forms: over E(S), over δ(S), and over E(V \ S).
@@ -39,6 +39,23 @@ class Columns(NamedTuple):
     ) -> "Columns":
         first, neighbour, half = adjacency(len(stay_column), tails, heads)
         return cls(first, neighbour, edge_columns[half >> 1], half & 1 == 0, stay_column, open_ends)
+
+
+class PairSums(NamedTuple):
+    """A sum of cuts, as the coefficient of any step from u to v.
+
+    That is ``at_tail[u] + at_head[v]``, plus ``weights[s]`` for each set s that holds both, plus the
+    ``step_weights`` of the steps from u to v that are listed. Set s is ``members[first[s]:first[s + 1]]``.
+    """
+
+    at_tail: Floats
+    at_head: Floats
+    first: Ints
+    members: Ints
+    weights: Floats
+    step_tails: Ints
+    step_heads: Ints
+    step_weights: Floats
 
 
 class RouteStore:
@@ -94,6 +111,32 @@ class RouteStore:
     ) -> None:
         """Add to ``total``, by column, each cut's coefficients times its factor."""
         _sweep(*self._layout(layout), numbers, forms, factors.copy(), total, True)
+
+    def pair_sums(self, numbers: Ints, forms: Ints, factors: Floats, size: int) -> PairSums:
+        """What :meth:`add_multiples` adds to the edges, without a list of them."""
+        terms, cut_of = spread(self._first_term, numbers)
+        kinds, forms, weights = self._kinds[terms], forms[cut_of], self._weights[terms] * factors[cut_of]
+        is_set = kinds <= _LEAVING
+        places, set_of = spread(self._first_member, terms[is_set])
+        members, kind, form = self._members[places], kinds[is_set], forms[is_set]
+        on_both = weights[is_set] * np.array([1.0, -2.0, -1.0])[kind]
+        # With a and b for the two ends being in S, E(S) is ab, δ(S) is a + b - 2ab, δ⁺(S) is a - ab, and
+        # E(V \ S) is 1 - a - b + ab.
+        form = np.where(form == LITERAL, np.where(kind == _INSIDE, _OVER_INSIDE, _OVER_CROSSING), form)
+        on_end = -on_both * (form - _OVER_INSIDE) / 2
+        on_tail, on_head = np.where(kind == _LEAVING, -on_both, on_end), on_end * (kind != _LEAVING)
+        on_all = on_both[(form == _OVER_OUTSIDE) & (kind != _LEAVING)].sum()
+        listed = np.append((kinds == _EDGES).nonzero()[0], (kinds == _ARCS).nonzero()[0])
+        places, term_of = spread(self._first_member, terms[listed])
+        ends, on_steps = self._members[places].reshape(-1, 2), weights[listed][term_of[::2]]
+        undirected = int((kinds[listed][term_of[::2]] == _EDGES).sum())
+        at_tail, at_head = np.full(size, on_all), np.zeros(size)
+        at_tail += np.bincount(members, on_tail[set_of], size)
+        at_head += np.bincount(members, on_head[set_of], size)
+        first = set_of.searchsorted(np.arange(len(kind) + 1))
+        tails, heads = np.concatenate((ends, ends[:undirected, ::-1])).T
+        on_steps = np.append(on_steps, on_steps[:undirected])
+        return PairSums(at_tail, at_head, first, members, on_both, tails, heads, on_steps)
 
     def rows(self, numbers: Ints, forms: Ints, layout: Columns, width: int) -> Rows:
         """The cuts as rows. Each form that is SPARSEST is replaced, in place, by the one chosen."""
@@ -167,7 +210,9 @@ def _visit(
             over, side, degree_outside, weight = _INSIDE, False, weight, -2 * weight
         if over == _CROSSING and 2 * (end - begin) > len(marked):
             side = False
-        for node in range(len(marked)):
+        is_local = side and degree_outside == 0
+        for index in range(end - begin if is_local else len(marked)):
+            node = members[begin + index] if is_local else index
             degrees = degree_inside if marked[node] else degree_outside
             if degrees != 0:
                 vector[node] += 2 * degrees
@@ -188,7 +233,7 @@ def _visit(
     return result
 
 
-@kernel
+@frugal_kernel
 def _sweep(
     cuts: _Arrays,
     columns: _Arrays,
@@ -203,7 +248,7 @@ def _sweep(
         factors[row] = _visit(cuts, columns, marked, numbers[row], forms[row], factors[row], vector, add)
 
 
-@kernel
+@frugal_kernel
 def _fill_rows(
     cuts: _Arrays,
     columns: _Arrays,

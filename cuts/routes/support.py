@@ -52,6 +52,16 @@ def _fill_adjacency(tails: Ints, heads: Ints, first: Ints, neighbour: Ints, half
             half[slot] = 2 * edge + side
 
 
+@kernel
+def _find_nearest(times: Floats, cluster_of: Ints, y: Floats, visited: Ints, nearest: Ints) -> None:
+    for node in range(len(y)):
+        if y[node] <= 0:
+            least, nearest[node] = np.inf, visited[0]
+            for other in visited:
+                if cluster_of[other] == cluster_of[node] and min(times[node, other], 1e308) < least:
+                    least, nearest[node] = min(times[node, other], 1e308), other
+
+
 class _Flows(Protocol):
     """What the support graph reads of a point."""
 
@@ -119,11 +129,7 @@ class Support:
         """For each node the nearest with y > 0, itself if it can be. In a GTSP, of its own cluster."""
         network = self.network
         nearest = np.arange(self.size)
-        visited, unvisited = (self.y > 0).nonzero()[0], (self.y <= 0).nonzero()[0]
-        times = np.minimum(network.edge_times[unvisited[:, None], visited], np.finfo(np.float64).max)
-        if network.has_clusters:
-            times[network.cluster_of[unvisited, None] != network.cluster_of[visited]] = np.inf
-        nearest[unvisited] = visited[times.argmin(axis=1)]
+        _find_nearest(network.edge_times, network.cluster_of, self.y, (self.y > 0).nonzero()[0], nearest)
         return nearest
 
     def cut(self, terms: Sequence[Term], rhs: float, conditional: bool = False) -> Cut:

@@ -1,5 +1,6 @@
 """Checks a user's choices against each other, and turns them into a run and a method."""
 
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -34,6 +35,7 @@ from opmodels.progress import Progress
 from opmodels.routing.cut_choice import CutChoice, as_list
 from opmodels.routing.fleet.rules import is_plan_shaped
 from opmodels.routing.matchings.setup import check_matching
+from opmodels.routing.model.candidates import MOST_NODES_WITH_A_RESERVE
 from opmodels.routing.model.compiling import is_route_shaped
 from opmodels.routing.paper_pace import keeps_papers_pace
 from opmodels.routing.presets import find_preset
@@ -45,6 +47,8 @@ from opmodels.solvers.protocol import SolverSettings
 # A fleet's task brings its kernels with it, so it is imported where a problem needs it.
 if TYPE_CHECKING:
     from opmodels.routing.fleet.task import FleetTask
+
+_LP_SECONDS_A_NODE = 0.005  # With less time, a very large problem is better left to the heuristic.
 
 
 @dataclass(frozen=True)
@@ -199,6 +203,7 @@ class Plan:
                 and network
                 and request.formulation is None
                 and network.size > formulation.max_nodes
+                and not (self._fits_by_a_reserve("branch-and-cut") and self._has_time_for_an_lp(network))
             ):
                 return HEURISTIC_WITH_BOUND
             in_tree = self._strategy._changed("branching", "branch_cover")
@@ -216,9 +221,24 @@ class Plan:
             raise UsageError(
                 f"{solver.name} cannot run the method {method.name}; use {others}, or another solver"
             )
-        if formulation and network and self._needs_lp(method):
+        if formulation and network and self._needs_lp(method) and not self._fits_by_a_reserve(method.name):
             check_size(formulation, network, in_full=False)
         return method
+
+    def _fits_by_a_reserve(self, method: str) -> bool:
+        """Integer programs and branch covers need a column for each edge that the root leaves."""
+        task = self.task
+        return (
+            isinstance(task, RouteTask)
+            and task.can_use_reserve
+            and task.run.network.size <= MOST_NODES_WITH_A_RESERVE
+            and method in ("branch-and-cut", "root")
+            and not self._strategy.branch_cover
+        )
+
+    def _has_time_for_an_lp(self, network: Network) -> bool:
+        """Without a limit, a proof at this size would not end."""
+        return network.size * _LP_SECONDS_A_NODE <= self.task.run.clock.limit < math.inf
 
     def _check_shortest(self) -> None:
         network, has_separators = self._network, any(family.custom for family in self.task.families)

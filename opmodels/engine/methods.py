@@ -33,6 +33,7 @@ def resolve(engine: Engine, in_callback: bool = False) -> None:
     lp.retire_slack_cuts()
     if run.is_settled:
         return
+    lp.close_reserve()
     for heuristic in engine.plugins.heuristics:
         heuristic.explore(lp, engine.separate)
     run.enter("solving integer programs")

@@ -9,8 +9,11 @@ from scipy.sparse import csr_array
 
 from opmodels._types import Bools, Floats, Ints, Label
 from opmodels.problems.problem import Problem
+from opmodels.problems.proximity import nearest
 from opmodels.problems.rules import REASONING_SLACK, TOLERANCE, Pair, Rules
 from opmodels.problems.timetable import Timetable
+
+_NEIGHBOURS = 10
 
 
 class Network:
@@ -244,6 +247,17 @@ class Network:
         times: Floats = np.minimum(self.times, self.times.T)
         times.flags.writeable = False
         return times
+
+    @cached_property
+    def groups(self) -> Ints:
+        """A number for each node. No route steps between two nodes with the same number."""
+        return self.cluster_of if self.exactly_one else np.arange(self.size)
+
+    @cached_property
+    def neighbours(self) -> list[Ints]:
+        """Rows of each node's nearest successors, and of its predecessors if those differ. -1 is none."""
+        ways = (self.times,) if self.symmetric else (self.times, self.times.T)
+        return [nearest(times, self.groups, _NEIGHBOURS) for times in ways]
 
     @cached_property
     def from_start(self) -> Floats:

@@ -15,6 +15,8 @@ from opmodels.problems.network import Network
 _Item: TypeAlias = str | SeparatorFunction | Separator
 CutChoice: TypeAlias = _Item | Iterable[_Item] | None
 
+_ON_MEAN = {"logical", "gsec", "cut-set", "mean-gsec", "connectivity", "blossom"}
+
 
 def default_families(network: Network, lazy_cuts: str | None, added: Sequence[str] = ()) -> list[Family]:
     """What measures fastest. A compact formulation gets none, so that it shows its own strength.
@@ -26,11 +28,13 @@ def default_families(network: Network, lazy_cuts: str | None, added: Sequence[st
     if network.exactly_one:
         names = ["fan", lazy_cuts, "comb", "blossom"]
     else:
-        names = ["logical", lazy_cuts, *["connectivity"] * network.maximises_prize, "blossom"]
+        names = ["logical", lazy_cuts, "mean-gsec", *["connectivity"] * network.maximises_prize]
+        names += ["blossom", "zero-half"]
     names += ["clique-gsec"] if len(network.conflicts) else []
     names += ["set-connectivity"] if network.prize_sets else []
     names += ["prize-connectivity"] if network.has_quota or network.prize_sets or network.time_price else []
-    return [FAMILIES[name] for name in (*names, *added) if FAMILIES[name].scope.covers(network)]
+    families = [FAMILIES[name] for name in (*names, *added) if FAMILIES[name].scope.covers(network)]
+    return [replace(family, on_mean=family.name in _ON_MEAN) for family in families]
 
 
 def as_list(choice: CutChoice) -> list[_Item]:

@@ -29,7 +29,8 @@ class EdgePricer(Pricer):
         near = near_pairs(run.network, directed=True, count=_START_NEIGHBOURS)
         if run.tour is not None and run.tells_incumbent:
             near[run.network.legs(run.tour)] = True
-        wanted = (near | near.T)[compiled.tails, compiled.heads] & (domain.upper[domain.first_priced :] > 0)
+        wanted = near[compiled.tails, compiled.heads] | near[compiled.heads, compiled.tails]
+        wanted &= domain.upper[domain.first_priced :] > 0
         return domain.first_priced + np.flatnonzero(wanted)
 
     def drawbacks(self, domain: Domain) -> Floats:

@@ -42,7 +42,12 @@ from opmodels.routing.matchings.setup import (
     uses_matchings,
     write_matchings,
 )
-from opmodels.routing.model.candidates import extend_to_all_edges, near_pairs
+from opmodels.routing.model.candidates import (
+    extend_to_all_edges,
+    extend_with_reserve,
+    near_pairs,
+    suits_a_reserve,
+)
 from opmodels.routing.model.gains import read_gains
 from opmodels.routing.model.route_model import RouteModel
 from opmodels.routing.model.rules import with_implied_rules
@@ -105,6 +110,17 @@ class RouteTask:
     @property
     def uses_matchings(self) -> bool:
         return uses_matchings(self.formulation, self.model)
+
+    @property
+    def can_use_reserve(self) -> bool:
+        """Whether most edges can do without a column. A user's code may ask for any of them."""
+        return (
+            self.formulation is not None
+            and self.formulation.priceable
+            and not (self._own_heuristics or any(family.custom for family in self.families))
+            and "duals" in self.run.settings.solver.capabilities
+            and suits_a_reserve(self._stated)
+        )
 
     @property
     def users_cuts(self) -> list[Any]:
@@ -192,7 +208,9 @@ class RouteTask:
         try:
             if compiled is None:
                 self._find_first_route(primal)
-            engine = self._new_engine(compiled or self._compile(), primal, prunes)
+            engine = self._new_engine(
+                compiled or self._compile(with_reserve=self.can_use_reserve), primal, prunes
+            )
             try:
                 with engine.running(self._writes_back):
                     if compiled is not None:
@@ -234,7 +252,9 @@ class RouteTask:
             self._cuts, run.network, self.lazy_cuts, self._stated_separators(), self._stated, added
         )
 
-    def _compile(self, every_variable: bool = False, in_full: bool = False) -> RouteModel:
+    def _compile(
+        self, every_variable: bool = False, in_full: bool = False, with_reserve: bool = False
+    ) -> RouteModel:
         """The model on all edges."""
         run, formulation, network = self.run, self.formulation, self._stated
         run.enter("building the model")
@@ -246,7 +266,8 @@ class RouteTask:
                 return with_implied_rules(compiled, sets_only=True)
             pairs = near_pairs(network, formulation.directed, _CANDIDATE_NEIGHBOURS)
             compiled = compile_without_master(build_stock(network, formulation, pairs), network)
-            return extend_to_all_edges(with_implied_rules(compiled, sets_only=True))
+            compiled = with_implied_rules(compiled, sets_only=True)
+            return extend_with_reserve(compiled, run.tour) if with_reserve else extend_to_all_edges(compiled)
 
     def _new_engine(self, compiled: RouteModel, primal: Primal, prunes: bool) -> Engine:
         run = self.run

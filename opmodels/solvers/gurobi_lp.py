@@ -66,6 +66,7 @@ class GurobiLp(GurobiModel):
 
     def restore(self, basis: object) -> None:
         if isinstance(basis, tuple):
+            self.model.update()  # Rows that were deleted since are still listed until then.
             self.model.setAttr("VBasis", self.model.getVars(), basis[0])
             self.model.setAttr("CBasis", self.model.getConstrs(), basis[1])
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
-from scipy.sparse import csc_array
+import numpy as np
+from scipy.sparse import csc_array, hstack
 
 from opmodels._clock import Clock, OutOfTime
 from opmodels._types import Bools, Floats, Ints
@@ -36,6 +37,13 @@ class Program:
         cost, lower, upper = self.cost[columns], self.lower[columns], self.upper[columns]
         matrix = self.matrix[:, columns]
         return Program(cost, lower, upper, self.integer[columns], matrix, self.row_lower, self.row_upper)
+
+    def beside(self, other: "Program") -> "Program":
+        """With the columns of another program on the same rows, after its own."""
+        names = ("cost", "lower", "upper", "integer")
+        cost, lower, upper, integer = (np.append(getattr(self, name), getattr(other, name)) for name in names)
+        matrix = hstack((self.matrix, other.matrix), format="csc")
+        return Program(cost, lower, upper, integer, matrix, self.row_lower, self.row_upper)
 
 
 class Sparse(NamedTuple):

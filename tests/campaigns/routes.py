@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from opmodels.problems.network import Network
 from opmodels.solvers import SOLVERS
 from tests import oracle
 from tests.campaigns.systems import pick
+from tests.routing.model.reserve import small_reserve
 from tests.routing.test_user_models import EDITS
 
 MOST_TO_ENUMERATE = 7
@@ -193,7 +195,9 @@ def run_case(seed, labels):
             ]
     else:
         best = oracle.optimum_by_subsets(problem)
-    with warnings.catch_warnings():
+    has_reserve = rng.random() < 0.5
+    labels += ["reserve"] * has_reserve
+    with warnings.catch_warnings(), small_reserve(int(rng.integers(2))) if has_reserve else nullcontext():
         warnings.simplefilter("ignore", om.OpmodelsWarning)
         warnings.simplefilter("error", RuntimeWarning)
         result = om.solve(subject, time_limit=0.1 if choices["method"] == "heuristic" else 60, **choices)

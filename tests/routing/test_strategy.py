@@ -2,7 +2,6 @@
 
 import itertools
 
-import numpy as np
 import pytest
 
 import opmodels as om
@@ -34,7 +33,7 @@ def splits(monkeypatch):
 
     def watched(worker, node):
         children, lp = expand(worker, node), worker.lp
-        cuts = [lp.pool.cuts(np.setdiff1d(child.cuts, node.cuts)) for child in children]
+        cuts = [child.cuts[len(node.cuts) :] for child in children]
         first = lp.domain.first_priced
         edges = dict(zip(lp.domain.names[first:].tolist(), lp.values[first:].tolist(), strict=False))
         found.extend([(edges, children, cuts)] if children else [])
@@ -137,15 +136,15 @@ def test_cut_branching_parts_two_crossings_from_four(splits):
 def test_strong_branching_takes_the_best_of_fifteen_by_whole_lps(splits, monkeypatch):
     trials, trial_gain = {}, strong.trial_gain
 
-    def watched(lp, column, value, side, basis, iterations):
+    def watched(lp, side, basis, iterations):
         assert iterations is None
-        gain = trial_gain(lp, column, value, side, basis, iterations)
-        scores, name = trials.setdefault(len(splits), {}), lp.domain.names[column]
-        scores[name] = scores.get(name, 0) + (0.75, 0.25)[side] * gain
+        gain = trial_gain(lp, side, basis, iterations)
+        scores, name = trials.setdefault(len(splits), {}), lp.domain.names[side.columns[0]]
+        scores[name] = scores.get(name, 0) + (0.75 if side.upper < 1 else 0.25) * gain
         return gain
 
     monkeypatch.setattr(strong, "trial_gain", watched)
-    larger = om.generate("gen3", size=30, seed=0, budget=230)
+    larger = om.generate("gen3", size=30, seed=1, budget=230)
     om.solve(larger, cuts="logical,gsec", strategy=om.Strategy(branching="strong"))
     assert max(map(len, trials.values())) == 15
     for number, scores in trials.items():

@@ -1,11 +1,9 @@
 """A node of the tree, and the plug-in that splits one."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from opmodels._types import Ints
 from opmodels.cuts.cut import BaseCut
 from opmodels.engine.lp.domain import Bounds, Domain
 from opmodels.engine.lp.relaxation import PricedLp
@@ -18,8 +16,8 @@ class Node:
     Attributes
     ----------
     origin
-        Tells pseudocosts how it was made: the column's name, 0 for down or 1 for up, the distance that its
-        value moved, and the parent's LP value.
+        Tells pseudocosts how it was made: the name of a column or sum, 0 for down or 1 for up, the distance
+        that its value moved, and the parent's LP value.
     repeats
         How often it has come back as its own only child since the last branching.
     """
@@ -27,23 +25,17 @@ class Node:
     bound: float
     bounds: Bounds
     depth: int = 0
-    cuts: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    origin: tuple[int, int, float, float] | None = None
+    cuts: tuple[BaseCut, ...] = ()
+    origin: tuple[Hashable, int, float, float] | None = None
     repeats: int = 0
 
     def under(self, cut: BaseCut, lp: PricedLp) -> "Node":
         """The child in which the cut holds."""
-        cuts = np.union1d(self.cuts, lp.pool.register([cut]))
-        return Node(lp.bound, lp.domain.local_bounds(), self.depth + 1, cuts)
+        return Node(lp.bound, lp.domain.local_bounds(), self.depth + 1, (*self.cuts, cut))
 
 
 class BranchingRule:
-    """``adds_cuts`` says that its nodes hold cuts.
-
-    Those belong to one LP and pool, so the tree keeps one thread.
-    """
-
-    adds_cuts = False
+    """All workers of the tree share one."""
 
     def split(self, lp: PricedLp, node: Node, point: Any) -> list[Node] | None:
         """The children, the one to try first last; None to leave the node to the next rule."""

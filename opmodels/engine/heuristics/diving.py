@@ -39,7 +39,7 @@ class Diving(PrimalHeuristic):
     def dive(self, lp: PricedLp, separate: Callable[[Any], Ints]) -> bool:
         """One dive, whatever the pace. True if it found a better solution."""
         run, work, value = lp.run, lp.lp.work, lp.run.value
-        lp.pin(np.empty(0, np.int64))
+        lp.pin(())
         around = run.solution is not None and len(lp.values) == len(lp.domain.names) and self._dives % 4 > 0
         stack = [self._agreement(lp, run.solution) if around and run.solution is not None else NO_BOUNDS]
         dead_ends = 0

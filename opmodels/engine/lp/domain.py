@@ -49,16 +49,19 @@ class Domain:
     cost_factor
         Takes a value, less the objective's offset, to the solver's units.
     names
-        For each column, its place in the whole model, in rising order.
+        For each column, its place in the whole model, in rising order. A reserve's columns are numbered on
+        as they are taken.
     """
 
     def __init__(
         self, run: Run, compiled: Compiled, cost_factor: float, propagators: Sequence[Propagator] = ()
     ) -> None:
+        self._all_propagators = propagators
         self._propagators, self._propagated_at = list(propagators), math.nan
         self.run, self.compiled, self.cost_factor = run, compiled, cost_factor
         self.first_priced = compiled.first_priced
         self.names: Ints = np.arange(len(compiled.program.cost))
+        self._named = len(self.names)
         self.global_lower, self.global_upper = compiled.program.lower.copy(), compiled.program.upper.copy()
         self.lower, self.upper = self.global_lower.copy(), self.global_upper.copy()
 
@@ -162,5 +165,22 @@ class Domain:
         self.compiled = self.compiled.keeping(kept[self.first_priced :] - self.first_priced)
         for name in _BY_COLUMN:
             setattr(self, name, getattr(self, name)[kept])
+        self._forget_layout()
+
+    def take(self, keys: Ints, is_last: bool = False) -> None:
+        """Append columns of the reserve. With ``is_last``, the others are ruled out for good."""
+        self.compiled = self.compiled.taking(keys)
+        if is_last:
+            self.compiled = replace(self.compiled, reserve=None)
+        program, new = self.compiled.program, slice(len(self.names), None)
+        names, self._named = self._named + np.arange(len(keys)), self._named + len(keys)
+        for name, added in zip(
+            _BY_COLUMN, (names, *(program.lower[new], program.upper[new]) * 2), strict=True
+        ):
+            setattr(self, name, np.append(getattr(self, name), added))
+        self._propagators, self._propagated_at = list(self._all_propagators), math.nan
+        self._forget_layout()
+
+    def _forget_layout(self) -> None:
         for name in ("whole_layout", "by_column"):
             vars(self).pop(name, None)

@@ -1,15 +1,18 @@
 """The LP relaxation of a node, solved on few columns and proved on all of them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from opmodels._types import Bools, Floats, Ints
+from opmodels.cuts.cut import BaseCut
 from opmodels.cuts.point import ModelPoint
 from opmodels.cuts.pool import Pool
 from opmodels.engine.lp.domain import Domain
 from opmodels.engine.lp.pricer import Pricer
 from opmodels.engine.lp.working_lp import solver_cutoff
+from opmodels.engine.model.reserve import Multipliers, Offer
 from opmodels.engine.model.scaling import blur
 from opmodels.engine.model.unbounded import unbounded
 from opmodels.solvers.protocol import LpSolution
@@ -46,11 +49,12 @@ class PricedLp:
         self.bound = self.objective = self.priced_bound = -math.inf
         self.values: Floats = np.empty(0)
         self.reduced: Floats = np.empty(0)
-        self.pinned: Ints = np.empty(0, np.int64)
+        self._pinned: Sequence[BaseCut] = ()
         self._entering: Ints = np.empty(0, np.int64)
         self._loose: Bools = _NOTHING
         self._stalled_at, self._stalled_rounds = math.nan, 0
         self._idle = np.zeros(len(domain.names), np.int64)
+        self._last_prices: tuple[Multipliers, float] | None = None
 
     @property
     def is_priced_out(self) -> bool:
@@ -101,8 +105,8 @@ class PricedLp:
         lp, domain = self.lp, self.domain
         if len(self._loose) == len(self.pool.active):
             idle = self.pool.age(self._loose)
-            if len(self.pinned):
-                idle &= ~np.isin(self.pool.active, self.pinned)
+            if self._pinned:
+                idle &= ~np.isin(self.pool.active, self.pool.register(self._pinned))
             if idle.sum() > _ROW_BATCH * len(idle):
                 lp.remove_cuts(idle)
         self._loose = _NOTHING
@@ -136,14 +140,15 @@ class PricedLp:
             if len(self.reduced):
                 self.values, self.reduced = self.values[~gone], self.reduced[~gone]
 
-    def pin(self, cuts: Ints) -> None:
+    def pin(self, cuts: Sequence[BaseCut]) -> None:
         """Hold the LP to cuts that are true only of the current node, in place of the last node's."""
-        if len(cuts) or len(self.pinned):
-            leaving = np.isin(self.pool.active, np.setdiff1d(self.pinned, cuts))
-            self.pinned, self._loose = cuts, _NOTHING
+        if cuts or self._pinned:
+            numbers = self.pool.register(cuts)
+            leaving = np.isin(self.pool.active, np.setdiff1d(self.pool.register(self._pinned), numbers))
+            self._pinned, self._loose = cuts, _NOTHING
             if leaving.any():
                 self.lp.remove_cuts(leaving, recallable=False)
-            if len(entering := self.pool.inactive(cuts)):
+            if len(entering := self.pool.inactive(numbers)):
                 self.lp.add_cuts(entering)
 
     def invite(self, columns: Ints) -> None:
@@ -166,13 +171,59 @@ class PricedLp:
             self.priced_bound = domain.from_solver(value - 1e-7 * (1 + abs(value)) - blur(largest, value))
             self.reduced = np.zeros(len(domain.names))
         else:
-            bound, self.reduced = self.lp.price(solution.duals)
+            bound, self.reduced = self._price_all(solution.duals, True, _ATTRACTIVE)
             self.priced_bound = domain.from_solver(bound)
             if self.prunes:
                 room = domain.to_solver(self.run.cutoff) - bound
                 domain.fix_by_reduced_costs(self.reduced, room, domain.lower, domain.upper)
             self._choose_entering(self.reduced, _ATTRACTIVE)
         self.bound = max(self.bound, self.priced_bound)
+
+    def _price_all(self, duals: Floats, with_costs: bool, below: float) -> tuple[float, Floats]:
+        """As :meth:`WorkingLp.price`, with the reserve, whose best columns below a limit join the domain."""
+        domain = self.domain
+        while True:
+            bound, reduced = self.lp.price(duals, with_costs)
+            if (reserve := domain.compiled.reserve) is None:
+                return bound, reduced
+            multipliers = self.lp.multipliers(duals, with_costs)
+            offer = reserve.best(multipliers, domain.upper, below)
+            if with_costs:
+                self._last_prices = multipliers, bound + offer.least
+            is_hopeless = self.prunes and bound + offer.least > domain.to_solver(self.run.cutoff)
+            if not len(offer.keys) or (with_costs and is_hopeless):
+                return bound + offer.least, reduced
+            self._take(offer)
+            if domain.upper[len(reduced) :].any():  # If propagators rule them all out, others may be next.
+                return bound + offer.least, np.append(reduced, offer.reduced)
+
+    def close_reserve(self, most: float = math.inf) -> bool:
+        """At the end of the root, take all columns of the reserve that a better solution could use.
+
+        False if they are more than ``most``. The reserve then stays.
+        """
+        domain = self.domain
+        if (reserve := domain.compiled.reserve) is None:
+            return True
+        assert self._last_prices is not None
+        multipliers, bound = self._last_prices
+        room = domain.to_solver(self.run.cutoff) - bound
+        offer = reserve.every(
+            multipliers, domain.upper, room + 1e-9 * (1 + abs(bound)), int(min(most, 2**62))
+        )
+        if offer is not None:
+            self._take(offer, is_last=True)
+            self.reduced[len(self.reduced) - len(offer.keys) :] = offer.reduced
+        return offer is not None
+
+    def _take(self, offer: Offer, is_last: bool = False) -> None:
+        self.domain.take(offer.keys, is_last)
+        self._idle = np.append(self._idle, np.zeros(len(offer.keys), np.int64))
+        self.values, self.reduced = (
+            np.pad(array, (0, len(self._idle) - len(array))) for array in (self.values, self.reduced)
+        )
+        if self.prunes:
+            self.domain.propagate()
 
     def _choose_entering(self, reduced: Floats, threshold: float) -> None:
         attractive = (self.lp.absent() & (reduced < threshold)).nonzero()[0]
@@ -183,16 +234,18 @@ class PricedLp:
 
     def _is_infeasible(self, solution: LpSolution) -> bool:
         """True if no absent column can help; otherwise some are chosen to enter, or the solver was wrong."""
-        absent = self.lp.absent()
         if solution.duals is not None and solution.duals.any():
-            bound, reduced = self.lp.price(solution.duals / np.abs(solution.duals).max(), with_costs=False)
+            bound, reduced = self._price_all(solution.duals / np.abs(solution.duals).max(), False, -1e-9)
             if bound > 1e-7:
                 return True
             first, ranks = self.domain.first_priced, -1 / (self._pricer.drawbacks(self.domain) + 1e-300)
             self._choose_entering(
                 np.append(np.zeros(first), np.where(reduced[first:] < -1e-9, ranks, 0.0)), 0.0
             )
-        if not absent.any():
+        if not len(self._entering) and self.domain.compiled.reserve is not None:
+            # Under multipliers of zero, it offers any columns that it has left.
+            self._price_all(np.zeros(self.lp.row_count), False, 1.0)
+        if not (absent := self.lp.absent()).any():
             return self._pricer.generates_columns or self.lp.is_confirmed_infeasible()
         if not len(self._entering):
             self._entering = absent.nonzero()[0]

@@ -1,13 +1,17 @@
 """The LP in the solver: a changing part of the domain's columns, under a changing part of the pool's cuts."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from scipy.sparse import vstack
 
 from opmodels._types import Bools, Floats, Ints
+from opmodels.cuts.cut import BaseCut
 from opmodels.cuts.pool import Pool
 from opmodels.engine.lp.domain import Domain
+from opmodels.engine.model.reserve import Multipliers
 from opmodels.solvers.highs import Highs
 from opmodels.solvers.protocol import LpSolution, SolverSettings, Sparse
 
@@ -53,9 +57,12 @@ class WorkingLp:
             self.solver.set_bounds(changed, lower[changed], upper[changed])
             self._lower, self._upper = lower, upper
         solution = self.solver.solve(cutoff, iterations)
-        rows = self._model_rows + len(self._forms)
-        self.work += 5e-4 + rows * (2e-6 + 1e-7 * solution.iterations)
+        self.work += 5e-4 + self.row_count * (2e-6 + 1e-7 * solution.iterations)
         return solution
+
+    @property
+    def row_count(self) -> int:
+        return self._model_rows + len(self._forms)
 
     def close(self) -> None:
         """Free what the solver holds, such as a licence."""
@@ -82,7 +89,7 @@ class WorkingLp:
         return self._cut_upper - solution.activities[self._model_rows :] > _SLACK
 
     def price(self, duals: Floats, with_costs: bool = True) -> tuple[float, Floats]:
-        """The Lagrangian bound of these multipliers over the whole domain, and all reduced costs.
+        """The Lagrangian bound of these multipliers over the domain's columns, and their reduced costs.
 
         It is valid for any multipliers, so neither missing columns nor the solver's tolerances can make it
         wrong. Without costs, a positive bound proves that the LP is infeasible.
@@ -92,18 +99,29 @@ class WorkingLp:
     def relax(self, duals: Floats, with_costs: bool) -> tuple[float, Floats]:
         """The Lagrangian function of these multipliers: its constant, and its coefficient by column."""
         domain, program = self.domain, self.domain.compiled.program
-        on_rows = duals[: self._model_rows]
-        limits = np.where(on_rows > 0, program.row_lower, program.row_upper)
-        on_rows = np.where(np.isfinite(limits), on_rows, 0.0)
-        bound = on_rows @ np.where(on_rows != 0, limits, 0.0)
+        on_rows, on_cuts, tight = self._usable(duals)
+        bound = on_rows @ np.where(
+            on_rows > 0, program.row_lower, np.where(on_rows < 0, program.row_upper, 0)
+        )
         reduced = (program.cost if with_costs else 0.0) - domain.by_column @ on_rows
-        on_cuts = duals[self._model_rows :]
-        tight = (on_cuts < -_NO_PRICE).nonzero()[0]
         if len(tight):
             numbers, forms = self.pool.active[tight], self._forms[tight]
             self.pool.add_multiples(numbers, forms, -on_cuts[tight], domain.whole_layout, reduced)
             bound += on_cuts[tight] @ self._cut_upper[tight]
         return float(bound), reduced
+
+    def multipliers(self, duals: Floats, with_costs: bool = True) -> Multipliers:
+        """The Lagrangian function of :meth:`relax`, for a reserve."""
+        on_rows, on_cuts, tight = self._usable(duals)
+        numbers = self.pool.active[tight]
+        factors = -on_cuts[tight] * self.pool.scales(numbers)
+        return Multipliers(with_costs, on_rows, self.pool.store, numbers, self._forms[tight], factors)
+
+    def _usable(self, duals: Floats) -> tuple[Floats, Floats, Ints]:
+        """The duals of the model's rows, less any with the wrong sign; those of the cuts; and which count."""
+        program, on_rows, on_cuts = self.domain.compiled.program, *np.split(duals, [self._model_rows])
+        limits = np.where(on_rows > 0, program.row_lower, program.row_upper)
+        return np.where(np.isfinite(limits), on_rows, 0.0), on_cuts, (on_cuts < -_NO_PRICE).nonzero()[0]
 
     def minimise(self, bound: float, reduced: Floats, duals: Floats) -> tuple[float, Floats]:
         """The least value of a Lagrangian function within the domain's bounds, and its coefficients."""
@@ -137,6 +155,16 @@ class WorkingLp:
         self.solver.add_rows(Sparse(*rows[:3]), rows.upper)
         self.pool.activate(numbers)
         self._forms, self._cut_upper = np.append(self._forms, forms), np.append(self._cut_upper, rows.upper)
+
+    @contextmanager
+    def trying(self, cut: BaseCut | None) -> Iterator[None]:
+        """The LP has this cut for a while, and the pool will not recall it."""
+        numbers = self.pool.inactive(self.pool.register([] if cut is None else [cut]))
+        if len(numbers):
+            self.add_cuts(numbers)
+        yield
+        if len(numbers):
+            self.remove_cuts(self.pool.active == numbers[0], recallable=False)
 
     def remove_cuts(self, marked: Bools, recallable: bool = True) -> None:
         self.solver.delete_rows(self._model_rows + marked.nonzero()[0])

@@ -11,6 +11,7 @@ from opmodels.cuts.conversion import as_rows
 from opmodels.cuts.cut import BaseCut, RowCut
 from opmodels.cuts.point import INTEGRALITY_TOLERANCE, ModelPoint
 from opmodels.cuts.store import CutStore, RowStore
+from opmodels.engine.model.reserve import Reserve
 from opmodels.solvers.protocol import Program
 
 
@@ -33,6 +34,8 @@ class Compiled:
         How many columns, just before those, are the tree's own and not the model's.
     units
         For the columns before both, what 1 stands for in the model. Scaling sets them.
+    reserve
+        Further priced columns, which ``program`` lacks.
     """
 
     model: Model
@@ -45,6 +48,7 @@ class Compiled:
     first_priced: int
     units: Floats
     counters: int = 0
+    reserve: Reserve | None = None
 
     def point(self, columns: Ints, values: Floats, **facts: Any) -> ModelPoint:
         """The point of a solution of ``program`` that has these values in these columns, in any order."""
@@ -85,6 +89,10 @@ class Compiled:
     def for_tree(self) -> Self:
         """The model with any ``counters`` that are worth branching on."""
         return self
+
+    def taking(self, keys: Ints) -> Self:
+        """The model with these columns of its reserve after the others. A model with a reserve defines it."""
+        raise NotImplementedError
 
     def keeping(self, priced: Ints) -> Self:
         """The model with only these of the priced columns. ``variables`` no longer lines up with them."""

@@ -36,7 +36,14 @@ class Objective:
         cost, integer = compiled.program.cost, compiled.program.integer
         least = float(np.abs(cost[cost != 0]).min()) if cost.any() else 0.0
         if integer[cost != 0].all():
-            return cls(compiled.sign, common_step(cost), compiled.offset, least)
+            step = common_step(cost)
+            if (
+                step
+                and compiled.reserve is not None
+                and not math.isnan(other := compiled.reserve.cost_step())
+            ):
+                step = other and common_step(np.append(cost, other))
+            return cls(compiled.sign, step, compiled.offset, least)
         return cls(compiled.sign, 0.0, compiled.offset, least, _CONTINUOUS_TOLERANCE)
 
     def cutoff(self, incumbent: float, gap: float = 0.0) -> float:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from opmodels.cuts.cut import BaseCut
 from opmodels.engine.model.compiled import Compiled
-from opmodels.engine.model.presolve import tighten
+from opmodels.engine.model.presolve import entry_range, tighten
 from opmodels.engine.model.scaling import WIDEST, Scaled, TooWide, row_factors, scale
 from opmodels.errors import ModelError
+from opmodels.solvers.protocol import Program
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,31 @@ class SolverForm:
 
 def solver_form(compiled: Compiled, only_wide: bool) -> SolverForm:
     """With ``only_wide``, a big M is tightened only where the numerics call for it."""
-    program = tighten(compiled.program, only_wide)
+    program = _tightened(compiled, only_wide)
     try:
         scaled = scale(program, compiled.row_sizes(), first_kept=compiled.first_priced)
     except TooWide as error:
         raise too_wide(compiled, error) from None
     is_tightened = program is not compiled.program or scaled.program.matrix.nnz < program.matrix.nnz
     return replace(_form(compiled, scaled), is_tightened=is_tightened)
+
+
+def _tightened(compiled: Compiled, only_wide: bool) -> Program:
+    """In each row that a reserve has entries in, a variable without an upper bound stands in for those."""
+    program = compiled.program
+    if compiled.reserve is None:
+        return tighten(program, only_wide)
+    rows = compiled.reserve.rows
+    count, zeros = len(rows), np.zeros(len(rows))
+    sizes = entry_range(program.matrix)[0][rows]
+    matrix = csc_array((sizes, rows, np.arange(count + 1)), shape=(len(program.row_lower), count))
+    stand_ins = replace(
+        program, cost=zeros, lower=zeros, upper=zeros + np.inf, integer=zeros > 0, matrix=matrix
+    )
+    tightened = tighten(program.beside(stand_ins), only_wide).on_columns(np.arange(len(program.cost)))
+    limits = ("lower", "upper", "row_lower", "row_upper")
+    is_same = all(np.array_equal(getattr(tightened, name), getattr(program, name)) for name in limits)
+    return program if is_same and not (tightened.matrix != program.matrix).nnz else tightened
 
 
 def literal_form(compiled: Compiled) -> SolverForm:
@@ -55,7 +75,9 @@ def literal_form(compiled: Compiled) -> SolverForm:
 
 def _form(compiled: Compiled, scaled: Scaled) -> SolverForm:
     units = scaled.units[: compiled.first_priced]
-    return SolverForm(replace(compiled, program=scaled.program, units=units), scaled.cost_factor)
+    reserve = compiled.reserve and compiled.reserve.scaled(scaled.row_factors, scaled.cost_factor)
+    scaled_model = replace(compiled, program=scaled.program, units=units, reserve=reserve)
+    return SolverForm(scaled_model, scaled.cost_factor)
 
 
 def too_wide(compiled: Compiled, error: TooWide) -> ModelError:

@@ -7,6 +7,8 @@ from opmodels.engine.branching.node import Node
 from opmodels.engine.run import Run
 
 _NODES_BETWEEN_JUMPS = 50
+# Only jumps move the bound. A tree that stays small has dear nodes, beside which they cost little.
+_FIRST_NODES, _FIRST_NODES_BETWEEN_JUMPS = 400, 4
 
 
 class Frontier:
@@ -50,7 +52,9 @@ class Frontier:
 
     def _pick(self, worker: int) -> Node:
         self._turns[worker] += 1
-        if self._stacks[worker] and self._turns[worker] % _NODES_BETWEEN_JUMPS:
+        is_early = self._turns[worker] <= _FIRST_NODES and self._run.value < math.inf
+        period = _FIRST_NODES_BETWEEN_JUMPS if is_early else _NODES_BETWEEN_JUMPS
+        if self._stacks[worker] and self._turns[worker] % period:
             return self._stacks[worker].pop()
         stacks = enumerate(self._stacks)
         _, owner, at = min(

@@ -13,6 +13,10 @@ from opmodels.engine.run import Run
 from opmodels.engine.tree.frontier import Frontier
 from opmodels.engine.tree.worker import RootPrices, TreeWorker
 
+# A reserve is quicker to price than this many columns.
+_COLUMNS_A_ROW = 10
+_MOST_SHARED_COLUMNS = 600_000
+
 
 def branch_and_cut(engine: Engine) -> None:
     run, plugins = engine.run, engine.plugins
@@ -21,13 +25,18 @@ def branch_and_cut(engine: Engine) -> None:
     if run.is_settled:
         return
     run.enter("branching")
+    can_share = _can_share_tree(engine)
+    if any(rule.postpones for rule in plugins.branching):
+        lp.close_reserve()
+    # Workers name columns alike only if none of them takes more from a reserve.
+    can_share &= lp.close_reserve(_MOST_SHARED_COLUMNS if can_share else _COLUMNS_A_ROW * lp.lp.row_count)
     root = Node(lp.bound, NO_BOUNDS)
     workers = [TreeWorker(engine, lp, RootPrices.of(lp))]
     for rule in plugins.branching:
         if rule.postpones:
             _explore(run, root, workers, elsewhere=root.bound)
             root = replace(root, bounds=rule.postponed(lp.domain), depth=1)
-    if _can_share_tree(engine):
+    if can_share:
         for heuristic in plugins.heuristics:
             heuristic.share_threads()
         workers += [workers[0].twin() for _ in range(1, run.threads)]
@@ -35,12 +44,11 @@ def branch_and_cut(engine: Engine) -> None:
 
 
 def _can_share_tree(engine: Engine) -> bool:
-    """A node's own cuts and generated columns belong to one LP, and users' separators expect one thread."""
+    """Generated columns belong to one LP, and users' separators expect one thread."""
     plugins = engine.plugins
     return (
         engine.run.threads > 1
         and "threads" in engine.run.settings.solver.capabilities
-        and not any(rule.adds_cuts for rule in plugins.branching)
         and not plugins.pricer.generates_columns
         and not any(family.custom for family in plugins.families)
     )

@@ -8,7 +8,7 @@ from opmodels._types import Floats, Ints
 from opmodels.cuts.loop import Round
 from opmodels.cuts.point import ModelPoint
 from opmodels.engine.branching.node import Node
-from opmodels.engine.branching.variables import children
+from opmodels.engine.branching.splits import column_children
 from opmodels.engine.cutting import node_rounds
 from opmodels.engine.engine import Engine
 from opmodels.engine.lp.domain import Domain
@@ -34,12 +34,13 @@ class RootPrices:
         return cls(lp.priced_bound, lp.reduced.copy(), domain.names, domain.lower.copy(), domain.upper.copy())
 
     def tighten(self, domain: Domain, cutoff: float) -> None:
-        alive = self.names.searchsorted(domain.names)
+        known = slice(0, domain.names.searchsorted(self.names[-1], "right"))  # Others came from a reserve.
+        alive = self.names.searchsorted(domain.names[known])
         lower, upper = self.lower[alive], self.upper[alive]
         room = domain.to_solver(cutoff) - domain.to_solver(self.bound)
         domain.fix_by_reduced_costs(self.reduced[alive], room, lower, upper)
-        domain.global_lower = domain.global_lower.clip(min=lower)
-        domain.global_upper = domain.global_upper.clip(max=upper)
+        domain.global_lower[known] = domain.global_lower[known].clip(min=lower)
+        domain.global_upper[known] = domain.global_upper[known].clip(max=upper)
 
 
 class TreeWorker:
@@ -53,6 +54,7 @@ class TreeWorker:
 
     def twin(self) -> "TreeWorker":
         """A worker for another thread, with the columns and cuts that this one has now."""
+        self.lp.pin(())
         engine = self._engine.twin()
         lp = engine.new_lp(columns=self.lp.lp.columns[engine.domain.first_priced :])
         lp.prunes = True
@@ -77,8 +79,7 @@ class TreeWorker:
             self._cutoff = run.cutoff
             self._prices.tighten(lp.domain, self._cutoff)
         lp.shrink_domain()
-        if not any(rule.adds_cuts for rule in self._rules):
-            self._engine.separation.limit_memory()
+        self._engine.separation.limit_memory()
         if not lp.domain.move_to(node.bounds):
             return None
         run.statistics.nodes += node.depth > 0 and node.repeats == 0
@@ -129,4 +130,6 @@ class TreeWorker:
             raise SolverError("the solver's tolerances are too coarse for this model; bound its variables")
         best = int((room + 1e-300 * (whole > 0)).argmax())
         column = int(free[best])
-        return children(lp, node, column, whole[best] + (0.5 if whole[best] < domain.upper[column] else -0.5))
+        return column_children(
+            lp, node, column, whole[best] + (0.5 if whole[best] < domain.upper[column] else -0.5)
+        )

@@ -21,8 +21,6 @@ COVERS_A_NODE = 5
 
 
 class BranchCovers(BranchingRule):
-    adds_cuts = True
-
     def __init__(self, run: RouteRun) -> None:
         self._run, self._postpones = run, True
         self._covered = np.zeros((run.network.size,) * 2, dtype=np.bool_)

@@ -18,8 +18,6 @@ _MOST_CANDIDATES = 100
 
 
 class CrossingBranching(BranchingRule):
-    adds_cuts = True
-
     def __init__(self, run: RouteRun) -> None:
         self._run = run
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from opmodels._types import Floats, Ints
-from opmodels.engine.branching.variables import VariableBranching, trial_gain
+from opmodels.engine.branching.splits import column_sides, trial_gain
+from opmodels.engine.branching.variables import VariableBranching
 from opmodels.engine.lp.relaxation import PricedLp
 
 _CANDIDATES = 15
@@ -23,7 +24,9 @@ class StrongBranching(VariableBranching):
         basis = lp.lp.solver.basis()
 
         def gain(column: int) -> float:
-            gains = (trial_gain(lp, column, values[column], side, basis, iterations=None) for side in (0, 1))
+            gains = (
+                trial_gain(lp, side, basis, iterations=None) for side in column_sides(column, values[column])
+            )
             return sum(weight * each for weight, each in zip(_WEIGHTS, gains, strict=True))
 
         return int(max(columns.tolist(), key=gain))

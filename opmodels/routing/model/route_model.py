@@ -16,6 +16,7 @@ from opmodels.cuts.routes.store import Columns, RouteStore
 from opmodels.engine.model.compiled import Compiled
 from opmodels.problems.network import Network
 from opmodels.routing.model.counters import counted_sets, with_counters
+from opmodels.routing.model.edge_reserve import EdgePattern, EdgeReserve
 
 _ZERO = 1e-9
 _SCALED_BUDGET = 64.0
@@ -156,6 +157,20 @@ class RouteModel(Compiled):
             return self
         program = with_counters(self.program, self.first_edge, sets)
         return replace(self, program=program, first_priced=self.first_edge + len(sets), counters=len(sets))
+
+    def with_edges(self, pattern: EdgePattern, tails: Ints, heads: Ints) -> Self:
+        return replace(
+            self,
+            program=self.program.beside(pattern.columns(tails, heads, self.program)),
+            tails=np.append(self.tails, tails),
+            heads=np.append(self.heads, heads),
+        )
+
+    def taking(self, keys: Ints) -> Self:
+        reserve = self.reserve
+        assert isinstance(reserve, EdgeReserve)
+        grown = self.with_edges(reserve.pattern, *np.divmod(keys, self.network.size))
+        return replace(grown, reserve=reserve.without(keys))
 
     def keeping(self, priced: Ints) -> Self:
         return replace(super().keeping(priced), tails=self.tails[priced], heads=self.heads[priced])

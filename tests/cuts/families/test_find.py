@@ -56,6 +56,13 @@ BUILT = {
     "components": (orienteering(6), TWO_CYCLES, {}, SUBTOUR[-1]),
     "gsec": SUBTOUR,
     "cut-set": SUBTOUR,
+    "mean-gsec": (
+        Orienteering(coordinates=[(0, 0), (1, 0), (0, 1), (9, 9), (9, 8), (8, 9)], prizes=[1] * 6, budget=99),
+        WEAK_SUBTOUR,
+        {},
+        "x(δ({3, 4, 5})) ≥ 0.666666666667 y({3, 4, 5})",
+    ),
+    "zero-half": (*BLOSSOM[:3], "x(E({0, 1, 2})) + x({0–3, 1–4, 2–5}) ≤ y({0, 1, 2}) + 1"),
     "hong": SUBTOUR,
     "dynamic-hong": SUBTOUR,
     "dhi": SUBTOUR,

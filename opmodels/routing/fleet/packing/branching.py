@@ -1,13 +1,12 @@
 """Branching that the pricer can follow: on visits, then on the link between two stops, then on arcs."""
 
-from typing import Any
-
 import numpy as np
 
+from opmodels._types import Floats, Ints
 from opmodels.cuts.routes.cut import Cut, Kind, Term
 from opmodels.cuts.routes.point import Point
 from opmodels.engine.branching.node import BranchingRule, Node
-from opmodels.engine.branching.variables import ReliabilityBranching, children
+from opmodels.engine.branching.variables import ReliabilityBranching
 from opmodels.engine.lp.relaxation import PricedLp
 from opmodels.routing.model.route_model import routes_of
 
@@ -17,15 +16,10 @@ _LEAST_FRACTION = 0.02
 class VisitBranching(ReliabilityBranching):
     """On y and the model's other whole numbers. Its trials solve the master without generating routes."""
 
-    def split(self, lp: PricedLp, node: Node, point: Any) -> list[Node] | None:
-        domain = lp.domain
-        values = lp.values.clip(domain.lower, domain.upper)
-        distance = np.abs(values - values.round()) * domain.compiled.program.integer
-        fractional = (distance[: domain.first_priced] > _LEAST_FRACTION).nonzero()[0]
-        if not len(fractional):
-            return None
-        column = self.choose(lp, fractional, values)
-        return children(lp, node, column, values[column])
+    def candidates(self, lp: PricedLp) -> tuple[Ints, Floats]:
+        columns, values = super().candidates(lp)
+        distance = np.abs(values - values.round())[columns]
+        return columns[(columns < lp.domain.first_priced) & (distance > _LEAST_FRACTION)], values
 
 
 class LinkBranching(BranchingRule):
@@ -33,8 +27,6 @@ class LinkBranching(BranchingRule):
 
     Barring just one of the two arcs gains nothing while a route can be turned round.
     """
-
-    adds_cuts = True
 
     def split(self, lp: PricedLp, node: Node, point: Point) -> list[Node] | None:
         network = point.network
