@@ -15,6 +15,9 @@ from opmodels.problems.network import Network
 _Item: TypeAlias = str | SeparatorFunction | Separator
 CutChoice: TypeAlias = _Item | Iterable[_Item] | None
 
+# More separation to save LPs pays above these numbers of nodes.
+_SMALL_ON_EDGES, _SMALL_ON_ARCS = 400, 120
+_ONLY_IF_LARGE = {"mean-gsec", "zero-half"}
 _ON_MEAN = {"logical", "gsec", "cut-set", "mean-gsec", "connectivity", "blossom"}
 
 
@@ -34,6 +37,8 @@ def default_families(network: Network, lazy_cuts: str | None, added: Sequence[st
     names += ["set-connectivity"] if network.prize_sets else []
     names += ["prize-connectivity"] if network.has_quota or network.prize_sets or network.time_price else []
     families = [FAMILIES[name] for name in (*names, *added) if FAMILIES[name].scope.covers(network)]
+    if network.size <= (_SMALL_ON_EDGES if network.symmetric else _SMALL_ON_ARCS):
+        return [family for family in families if family.name not in _ONLY_IF_LARGE]
     return [replace(family, on_mean=family.name in _ON_MEAN) for family in families]
 
 

@@ -15,7 +15,7 @@ from opmodels.problems.network import Network
 from opmodels.solvers import SOLVERS
 from tests import oracle
 from tests.campaigns.systems import pick
-from tests.routing.model.reserve import small_reserve
+from tests.routing.as_large import as_large
 from tests.routing.test_user_models import EDITS
 
 MOST_TO_ENUMERATE = 7
@@ -195,9 +195,9 @@ def run_case(seed, labels):
             ]
     else:
         best = oracle.optimum_by_subsets(problem)
-    has_reserve = rng.random() < 0.5
-    labels += ["reserve"] * has_reserve
-    with warnings.catch_warnings(), small_reserve(int(rng.integers(2))) if has_reserve else nullcontext():
+    is_large = rng.random() < 0.5
+    labels += ["as large"] * is_large
+    with warnings.catch_warnings(), as_large(int(rng.integers(2))) if is_large else nullcontext():
         warnings.simplefilter("ignore", om.OpmodelsWarning)
         warnings.simplefilter("error", RuntimeWarning)
         result = om.solve(subject, time_limit=0.1 if choices["method"] == "heuristic" else 60, **choices)

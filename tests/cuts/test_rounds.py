@@ -9,6 +9,7 @@ from opmodels.cuts.families.registry import FAMILIES
 from opmodels.cuts.history import History
 from opmodels.cuts.routes.point import Point
 from opmodels.cuts.tailing import TAILINGS
+from opmodels.problems.network import Network
 from opmodels.routing import cut_choice
 
 
@@ -48,11 +49,20 @@ def test_cuts_of_the_mean_point_save_rounds(monkeypatch):
         problems = (om.generate("gen3", size=100, seed=seed, budget=350) for seed in (1, 2))
         return sum(len(list(om.steps(one, strategy=om.Strategy(heuristic="none")))) for one in problems)
 
+    monkeypatch.setattr(cut_choice, "_SMALL_ON_EDGES", 0)
     defaults = cut_choice.default_families
     monkeypatch.setattr(cut_choice, "default_families", lambda *them: defaults(*them)[:2])
     with_mean = rounds()
     monkeypatch.setattr(cut_choice, "_ON_MEAN", set())
     assert with_mean < 0.9 * rounds()
+
+
+@pytest.mark.parametrize(("size", "one_way", "is_large"), [(400, 0, False), (401, 0, True), (121, 1, True)])
+def test_only_a_large_problem_gets_the_dearer_separation(size, one_way, is_large):
+    times = 1 - np.eye(size) + one_way * np.eye(size, k=1)
+    families = cut_choice.default_families(Network(om.Orienteering(times, np.ones(size), 9)), "gsec")
+    assert ({"mean-gsec", "zero-half"} <= {family.name for family in families}) == is_large
+    assert any(family.on_mean for family in families) == is_large
 
 
 @pytest.mark.parametrize(("goal", "rounds"), [(-99, 7), (-50, 25)])

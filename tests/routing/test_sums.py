@@ -10,6 +10,11 @@ from opmodels.routing.model.route_model import routes_of
 from tests.cuts.families.cases import Case, coefficients
 
 
+@pytest.fixture(autouse=True)
+def regions_at_any_size(monkeypatch):
+    monkeypatch.setattr(sums, "_FEWEST_NODES_FOR_REGIONS", 0)
+
+
 def villages(seed, size, one_way):
     rng = np.random.default_rng(seed)
     places = rng.uniform(0, 100, (3, 2))[np.arange(size) % 3] + rng.normal(0, 5, (size, 2))
@@ -66,7 +71,7 @@ def test_the_tree_branches_on_columns_and_on_both_kinds_of_sum(monkeypatch):
     assert {name[0] == "region" if isinstance(name, tuple) else None for name in names} == {None, False, True}
 
 
-def test_a_small_tree_turns_to_its_best_bound_every_fourth_node(monkeypatch):
+def test_a_tree_of_dear_nodes_turns_to_its_best_bound_every_fourth_node(monkeypatch):
     is_best, expand = [], TreeWorker.expand
 
     def watched(worker, node):
@@ -74,5 +79,6 @@ def test_a_small_tree_turns_to_its_best_bound_every_fourth_node(monkeypatch):
         return expand(worker, node)
 
     monkeypatch.setattr(TreeWorker, "expand", watched)
+    monkeypatch.setattr("opmodels.engine.tree.search._ROWS_OF_A_DEAR_LP", 0)
     om.solve(villages(0, 21, one_way=False), cuts="logical,gsec")
     assert len(is_best) > 12 and all(is_best[3:400:4]) and not all(is_best)

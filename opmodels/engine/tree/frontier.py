@@ -7,7 +7,7 @@ from opmodels.engine.branching.node import Node
 from opmodels.engine.run import Run
 
 _NODES_BETWEEN_JUMPS = 50
-# Only jumps move the bound. A tree that stays small has dear nodes, beside which they cost little.
+# Only jumps move the bound. Where nodes are dear, a tree stays small and a jump costs little beside a node.
 _FIRST_NODES, _FIRST_NODES_BETWEEN_JUMPS = 400, 4
 
 
@@ -17,7 +17,8 @@ class Frontier:
     ``elsewhere`` bounds the solutions that are not below ``root``.
     """
 
-    def __init__(self, run: Run, root: Node, workers: int, elsewhere: float) -> None:
+    def __init__(self, run: Run, root: Node, workers: int, elsewhere: float, has_dear_nodes: bool) -> None:
+        self._first_nodes = _FIRST_NODES if has_dear_nodes else 0
         self._run, self._elsewhere = run, elsewhere
         self._stacks: list[list[Node]] = [[root], *([] for _ in range(workers - 1))]
         self._in_hand: dict[int, Node] = {}
@@ -52,7 +53,7 @@ class Frontier:
 
     def _pick(self, worker: int) -> Node:
         self._turns[worker] += 1
-        is_early = self._turns[worker] <= _FIRST_NODES and self._run.value < math.inf
+        is_early = self._turns[worker] <= self._first_nodes and self._run.value < math.inf
         period = _FIRST_NODES_BETWEEN_JUMPS if is_early else _NODES_BETWEEN_JUMPS
         if self._stacks[worker] and self._turns[worker] % period:
             return self._stacks[worker].pop()

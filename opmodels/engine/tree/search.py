@@ -16,6 +16,7 @@ from opmodels.engine.tree.worker import RootPrices, TreeWorker
 # A reserve is quicker to price than this many columns.
 _COLUMNS_A_ROW = 10
 _MOST_SHARED_COLUMNS = 600_000
+_ROWS_OF_A_DEAR_LP = 600
 
 
 def branch_and_cut(engine: Engine) -> None:
@@ -55,7 +56,7 @@ def _can_share_tree(engine: Engine) -> bool:
 
 
 def _explore(run: Run, root: Node, workers: Sequence[TreeWorker], elsewhere: float = math.inf) -> None:
-    frontier = Frontier(run, root, len(workers), elsewhere)
+    frontier = Frontier(run, root, len(workers), elsewhere, workers[0].lp.lp.row_count >= _ROWS_OF_A_DEAR_LP)
 
     def work(number: int) -> None:
         try:

@@ -22,6 +22,7 @@ from opmodels.routing.model.route_model import routes_of
 _COUNTER_PRIOR, _REGION_PRIOR, _ARC_PRIOR = 3.0, 2.0, 0.1
 _LEAST_FRACTION = 0.02
 _MOST_REGIONS = 10
+_FEWEST_NODES_FOR_REGIONS = 100  # On fewer, their trials cost more than they save.
 
 
 def column_priors(domain: Domain, columns: Ints) -> Floats:
@@ -50,7 +51,8 @@ def route_sums(domain: Domain, point: Point) -> list[Sum]:
         return []
     times = support.network.edge_times[support.u[is_open], support.v[is_open]]
     both_ways = _both_ways(domain, support, is_open.nonzero()[0], times) if point.directed else ()
-    return [*both_ways, *_entries(support, times)]
+    entries = _entries(support, times) if support.size >= _FEWEST_NODES_FOR_REGIONS else ()
+    return [*both_ways, *entries]
 
 
 def _is_fractional(values: Floats) -> Bools:
@@ -87,7 +89,9 @@ def _entries(support: Support, usual_times: Floats) -> Iterator[Sum]:
             return Side(nodes, upper=0.0), up
         return Side(cut=support.cut([Term(1.0, Kind.CROSSING, nodes)], 2.0 * fewer, conditional=True)), up
 
-    chosen = (_is_fractional(entries) & (regions.outer < math.inf)).nonzero()[0]
+    # A set that ties with its surroundings, as on a grid, is an accident of the order of the edges.
+    is_distinct = (regions.inner * (1 + 1e-6) < regions.outer) & (regions.outer < math.inf)
+    chosen = (_is_fractional(entries) & is_distinct).nonzero()[0]
     priors, fractions = _REGION_PRIOR * _by_time(regions.outer[chosen], usual_times), entries[chosen] % 1
     best = np.argsort(-priors * np.sqrt(fractions * (1 - fractions)), kind="stable")[:_MOST_REGIONS]
     for region, prior in zip(chosen[best].tolist(), priors[best].tolist(), strict=True):

@@ -10,7 +10,7 @@ from opmodels.api import plan
 from opmodels.engine.lp.relaxation import PricedLp
 from opmodels.formulations.registry import FORMULATIONS
 from tests import oracle
-from tests.routing.model.reserve import small_reserve
+from tests.routing.as_large import as_large
 
 TOUR = om.generate("gen3", size=22, seed=2, budget=210)
 ONE_WAY = TOUR.replace(
@@ -33,7 +33,7 @@ def test_few_columns_give_the_bounds_of_all(name):
         return om.solve(PROBLEMS[name], method="root", cuts="gsec", strategy=NO_HEURISTIC).statistics
 
     whole = root()
-    with small_reserve():
+    with as_large():
         part = root()
     assert part.variables < whole.variables / 2
     assert (part.lp_bound, part.root_bound) == pytest.approx((whole.lp_bound, whole.root_bound), rel=1e-4)
@@ -52,7 +52,7 @@ def test_a_scanned_edge_costs_what_its_column_does(name, monkeypatch):
 
     best = om.solve(PROBLEMS[name]).objective
     monkeypatch.setattr(PricedLp, "_price_all", watched)
-    with small_reserve():
+    with as_large():
         result = om.solve(PROBLEMS[name], strategy=NO_HEURISTIC)
     assert any(under_cuts) and (result.status, result.objective) == ("optimal", best)
 
@@ -65,13 +65,13 @@ def test_a_scanned_edge_costs_what_its_column_does(name, monkeypatch):
 def test_the_optimum_needs_edges_of_the_reserve(choices):
     for seed in range(3):
         problem = oracle.random_problem(seed, "gtsp", 11)
-        with small_reserve():
+        with as_large():
             result = om.solve(problem, **{"strategy": NO_HEURISTIC, **choices})
         assert result.objective == pytest.approx(oracle.optimum_by_subsets(problem))
 
 
 def test_a_users_separator_may_ask_for_any_edge():
-    with small_reserve():
+    with as_large():
         result = om.solve(TOUR, cuts=["default", lambda point: None], method="root")
     assert result.statistics.variables >= 22 * 23 / 2
 
@@ -81,6 +81,6 @@ def test_above_the_size_of_a_full_model_an_lp_needs_a_time_limit_that_leaves_roo
     monkeypatch.setitem(vars(FORMULATIONS["gsec"]), "max_nodes", 10)
     monkeypatch.setattr(plan, "_LP_SECONDS_A_NODE", 1.0)
     monkeypatch.setattr("opmodels.routing.task.search_with_bound", lambda searches: None)
-    with small_reserve():
+    with as_large():
         result = om.solve(TOUR, time_limit=limit)
     assert (result.status == "optimal") == has_lp
