@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 import opmodels as om
@@ -12,7 +13,10 @@ import opmodels as om
 
 @dataclass(frozen=True)
 class Instance:
-    """A file or a generated problem. ``value`` is that of a known route, and the optimum if ``proved``."""
+    """A file or a generated problem. ``value`` is that of a known route, and the optimum if ``proved``.
+
+    No route exceeds ``upper_bound``. With ``doubt``, the published figures were hard to read.
+    """
 
     name: str
     nodes: int
@@ -23,6 +27,8 @@ class Instance:
     kobeaga_seconds: float | None = None
     exact_seconds: float | None = None
     vehicles: int | None = None
+    upper_bound: float | None = None
+    doubt: bool = False
 
     def load(self) -> om.Problem:
         if self.source is None:
@@ -50,6 +56,7 @@ def library(name: str, folder: Path, least: int = 0, most: float = math.inf) -> 
             *(_number(row["value"]), row["proved"] == "1"),
             *(_number(row[f"{code}_seconds"]) for code in ("fischetti", "kobeaga", "exact")),
             int(vehicles) if vehicles else None,
+            *(_number(row["upper_bound"]), bool(row["doubt"])),
         )
         for row in rows
         if least <= int(row["nodes"]) <= most
@@ -74,3 +81,25 @@ def generated(layout: str, size: int, ratios: tuple[float, ...]) -> list[Instanc
         for kind in ("gen1", "gen2", "gen3")
     ]
     return [Instance(problem.name, size, problem) for problem in problems]
+
+
+def town(size: int, seed: int) -> Instance:
+    """Stops at crossings of a 40 by 40 street grid. A fifth of the streets are one-way.
+
+    The two ways of a street differ by up to a fifth in time. A visit takes 2, 5 or 10 minutes.
+    """
+    random, streets = np.random.default_rng([size, seed]), nx.DiGraph()
+    for ends in nx.grid_2d_graph(40, 40).edges:
+        ways, seconds = [ends, ends[::-1]], random.uniform(20, 60)
+        for way in ways if random.random() < 0.8 else [ways[random.integers(2)]]:
+            streets.add_edge(*way, weight=seconds * random.uniform(0.9, 1.1))
+    crossings = sorted(max(nx.strongly_connected_components(streets), key=len))
+    stops = [crossings[at] for at in random.choice(len(crossings), size, replace=False)]
+    drives = (nx.single_source_dijkstra_path_length(streets, stop) for stop in stops)
+    problem = om.Orienteering(
+        [[round(drive[stop], 1) for stop in stops] for drive in drives],
+        prizes=random.integers(1, 100, size),
+        budget=150 * size + 700 * math.sqrt(size),
+        visit_times=60 * random.choice([2, 5, 10], size),
+    )
+    return Instance(f"town{size}-{seed}", size, problem)

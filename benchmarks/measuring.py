@@ -1,6 +1,7 @@
 """Times one solve, ours or a peer's, and checks its answer."""
 
 import json
+import math
 import resource
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import records
 from instances import Instance
 
 import opmodels as om
@@ -38,6 +40,7 @@ class Measurement:
     megabytes: float | None
     maximize: bool
     faults: list[str]
+    route: list[Any] | None
 
     @property
     def capped_seconds(self) -> float:
@@ -80,12 +83,12 @@ def measure(job: Job, peer_python: str) -> Measurement:
         megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return Measurement(
         *(job, answer["status"] == "optimal", answer["objective"], answer["bound"], answer["seconds"]),
-        *(megabytes, problem.sense == "maximize", faults(job.instance, problem, answer)),
+        *(megabytes, problem.sense == "maximize", faults(job.instance, problem, answer), answer["route"]),
     )
 
 
 def faults(instance: Instance, problem: om.Problem, answer: dict[str, Any]) -> list[str]:
-    """What is wrong with an answer, by the problem's rules and by the known value."""
+    """What is wrong with an answer, by the problem's rules, by the known values and by our records."""
     route = answer["route"] if answer["route"] is not None else answer.get("routes")
     objective, bound = answer["objective"], answer["bound"]
     sign, known = 1 if problem.sense == "maximize" else -1, instance.value
@@ -101,6 +104,13 @@ def faults(instance: Instance, problem: om.Problem, answer: dict[str, Any]) -> l
             found.append(f"the bound {bound} excludes the known value {known:g}")
         if instance.proved and objective is not None and sign * objective > sign * known:
             found.append(f"the objective {objective} beats the optimum {known:g}")
+    if objective is not None and not instance.doubt and objective > (instance.upper_bound or math.inf):
+        found.append(f"the objective {objective} beats the published bound {instance.upper_bound:g}")
+    if record := records.read().get(instance.name):
+        if bound is not None and bound < record.value:
+            found.append(f"the bound {bound} excludes our route of {record.value}")
+        if record.proved and objective is not None and objective > record.value:
+            found.append(f"the objective {objective} beats our proof of {record.value}")
     return found
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
-from instances import Instance, generated, library
+from instances import Instance, generated, library, town
 from measuring import Job, Measurement
 
 import opmodels as om
@@ -20,6 +20,7 @@ LARGE = (
     "pcb1173-gen1-50 fl1577-gen3-50 rl1889-gen2-50 pr2392-gen2-50 pcb3038-gen3-50 fnl4461-gen1-50 "
     "rl5934-gen3-50 pla7397-gen2-50"
 )
+BOUNDED = "pr2392-gen2-50 fl3795-gen2-50 rl5934-gen3-50 pla7397-gen2-50"
 THOUSAND = "dsj1000-gen1-50 pr1002-gen2-50 vm1084-gen3-50"
 BRANCHING = "kroA150-gen3-50 pr152-gen3-50 pr226-gen1-50 a280-gen2-50 pr299-gen2-50 lin318-gen2-50 89pcb442"
 RATIOS = (0.1, 0.25, 0.5, 0.75, 0.95)
@@ -109,6 +110,19 @@ def _peak(runs: Runs) -> str:
     return f"peak memory {max(run.megabytes or 0 for run in runs):.0f} MB"
 
 
+def _beside_published_bounds(runs: Runs) -> Iterator[str]:
+    yield from _proofs(runs)
+    pairs = [(run, bound) for run in runs if (bound := run.job.instance.upper_bound) is not None]
+    above = [run.job.instance.name for run, bound in pairs if run.bound is None or run.bound > bound]
+    yield f"of {len(pairs)} published bounds, ours is higher on: {', '.join(above) or 'none'}"
+    yield _peak(runs)
+
+
+def _towns(_: Path) -> Iterator[Job]:
+    yield from (Job(town(200, seed), 30) for seed in range(10))
+    yield from (Job(town(400, seed), 60) for seed in range(4))
+
+
 def _by_ratio(runs: Runs) -> Iterator[str]:
     for layout in ("uniform", "clustered"):
         for ratio in RATIOS:
@@ -187,6 +201,26 @@ ROWS = {
         lambda folder: (Job(instance, 60) for instance in library("oplib", folder, most=400)),
         _beside_published,
     ),
+    "medium": Row(
+        "the 57 OPLib instances of 401 to 1,100 nodes, 60 s each",
+        lambda folder: (Job(instance, 60) for instance in library("oplib", folder, 401, 1100)),
+        _beside_published_bounds,
+    ),
+    "medium-threads": Row(
+        "the same on two threads, 300 s each",
+        lambda folder: (Job(one, 300, options={"threads": 2}) for one in library("oplib", folder, 401, 1100)),
+        _beside_published_bounds,
+    ),
+    "large": Row(
+        "a route and a bound for four OPLib instances of 2,392 to 7,397 nodes, 300 s each",
+        lambda folder: (Job(instance, 300) for instance in _named(BOUNDED, folder)),
+        _beside_published_bounds,
+    ),
+    "towns": Row(
+        "ten towns of 200 stops with one-way streets, 30 s each, and four of 400, 60 s each",
+        _towns,
+        lambda runs: _proofs(runs, 200),
+    ),
     "cp-sat": Row(
         "ten OPs and five GTSPs beside CP-SAT, 60 s each",
         lambda folder: _beside(_named(BESIDE_CP_SAT, folder), 60, "cp-sat"),
@@ -215,9 +249,9 @@ ROWS = {
         lambda runs: _speed_up(runs, "gavish-graves"),
     ),
     "classic": Row(
-        "the 49 paths of Tsiligirides, 60 s each",
+        "the 89 paths of Tsiligirides and of Chao, Golden and Wasil, 60 s each",
         lambda folder: (Job(instance, 60) for instance in library("classic", folder)),
-        _proofs,
+        lambda runs: _proofs(runs, 33),
     ),
     "budgets": Row(
         "150 uniform or clustered points, with budgets from 0.1 to 0.95 of a tour, 60 s each",

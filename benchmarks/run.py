@@ -8,7 +8,8 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from measuring import Measurement, measure, warm_up
+import records
+from measuring import PEERS, Measurement, measure, warm_up
 from rows import ROWS
 
 
@@ -23,6 +24,15 @@ def _line(run: Measurement) -> str:
     )
 
 
+def _keep(run: Measurement) -> None:
+    instance = run.job.instance
+    is_ours = run.job.contender not in PEERS and not run.faults
+    if is_ours and instance.upper_bound is not None and run.route and run.objective:
+        records.keep(
+            records.Record(instance.name, int(run.objective), run.proved, tuple(run.route)), instance
+        )
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__,
@@ -34,6 +44,7 @@ def main() -> int:
     parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="of instance names")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)")
     parser.add_argument("--peer-python", default=sys.executable, metavar="PATH", help="has ortools and pyvrp")
+    parser.add_argument("--keep-records", action="store_true", help="add new ones to records.csv")
     options = parser.parse_args()
     row = ROWS[options.row]
     jobs = [job for job in row.jobs(options.data) if options.only.search(job.instance.name)]
@@ -51,6 +62,8 @@ def main() -> int:
         for run in workers.map(partial(measure, peer_python=options.peer_python), jobs):
             print(_line(run), flush=True)
             runs.append(run)
+            if options.keep_records:
+                _keep(run)
     print("", *row.summary(runs), sep="\n")
     if wrong := sum(bool(run.faults) for run in runs):
         print(f"{wrong} WRONG")
