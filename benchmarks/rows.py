@@ -20,7 +20,7 @@ LARGE = (
     "pcb1173-gen1-50 fl1577-gen3-50 rl1889-gen2-50 pr2392-gen2-50 pcb3038-gen3-50 fnl4461-gen1-50 "
     "rl5934-gen3-50 pla7397-gen2-50"
 )
-BOUNDED = "pr2392-gen2-50 fl3795-gen2-50 rl5934-gen3-50 pla7397-gen2-50"
+BOUNDED = "pr2392-gen2-50 pcb3038-gen3-50 fl3795-gen2-50 rl5934-gen3-50 pla7397-gen2-50"
 THOUSAND = "dsj1000-gen1-50 pr1002-gen2-50 vm1084-gen3-50"
 BRANCHING = "kroA150-gen3-50 pr152-gen3-50 pr226-gen1-50 a280-gen2-50 pr299-gen2-50 lin318-gen2-50 89pcb442"
 RATIOS = (0.1, 0.25, 0.5, 0.75, 0.95)
@@ -212,7 +212,7 @@ ROWS = {
         _beside_published_bounds,
     ),
     "large": Row(
-        "a route and a bound for four OPLib instances of 2,392 to 7,397 nodes, 300 s each",
+        "a route and a bound for five OPLib instances of 2,392 to 7,397 nodes, 300 s each",
         lambda folder: (Job(instance, 300) for instance in _named(BOUNDED, folder)),
         _beside_published_bounds,
     ),
