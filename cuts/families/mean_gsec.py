@@ -40,8 +40,6 @@ def separate(point: Point) -> list[Cut]:
 def _regions_cut_off(support: Support) -> Bools:
     network, regions = support.network, regions_of(support.network)
     crossing, most = regions.measure(support, support.y)
-    has_start = regions.sets.low <= regions.sets.rank[network.start]
-    has_start &= regions.sets.rank[network.start] < regions.sets.high
     is_apart = (regions.outer > _APART * regions.inner) & (
         regions.sets.high - regions.sets.low >= _SMALLEST_REGION
     )

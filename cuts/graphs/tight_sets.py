@@ -22,15 +22,7 @@ def tight_sets(support: Support, ones: Ints, others: Ints) -> tuple[Ints, Ints]:
     size, tags = support.size, np.random.default_rng(0).integers(2**62, size=support.size)
     count = _grow(
         *(*support.adjacency, support.x, support.y, ones, others, support.network.start),
-        *(
-            tags,
-            _LARGEST,
-            _MOST_SLACK,
-            _SETS_AN_EDGE,
-            np.zeros((3, size + _LARGEST), np.int64),
-            np.zeros(size),
-            np.zeros(size, np.bool_),
-        ),
+        *(tags, np.zeros((3, size + _LARGEST), np.int64), np.zeros(size), np.zeros(size, np.bool_)),
         *(np.empty(most, np.int64), first, members),
     )
     return first[: count + 1], members[: first[count]]
@@ -47,9 +39,6 @@ def _grow(
     others: Ints,
     start: int,
     tags: Ints,
-    largest: int,
-    most_slack: float,
-    per_edge: int,
     work: Ints,
     tie: Floats,
     inside: Bools,
@@ -63,12 +52,12 @@ def _grow(
             continue
         grown[0], grown[1] = ones[edge], others[edge]
         size, waiting, listed, tag, leaving, top = 0, 0, 0, 0, 0.0, 0.0
-        for _ in range(largest):
+        for _ in range(_LARGEST):
             node = grown[size]
             size += 1
             inside[node], tag, top = True, tag ^ tags[node], max(top, y[node])
             leaving += y[node] - tie[node]
-            if links[node] > 1 and leaving - top < most_slack:
+            if links[node] > 1 and leaving - top < _MOST_SLACK:
                 at = 0
                 while at < count and seen[at] != tag:
                     at += 1
@@ -78,7 +67,7 @@ def _grow(
                     seen[count], first[count + 1] = tag, first[count] + size
                     count += 1
                 listed += 1
-            if listed == per_edge or leaving > 2.5:
+            if listed == _SETS_AN_EDGE or leaving > 2.5:
                 break
             for slot in range(first_slot[node], first_slot[node + 1]):
                 other = neighbour[slot]
